@@ -21,8 +21,7 @@ INTERFACE = (
 
 @pytest.fixture(scope="module")
 def examples():
-    shortest = [example for example in STUDY.examples if example.key != "mainland"]
-    return {e.key: running.run(running.open_example(STUDY, e.key), e.plan) for e in shortest}
+    return {e.key: running.run(running.open_example(STUDY, e.key), e.plan) for e in STUDY.examples}
 
 
 def drawn(run):
@@ -31,7 +30,7 @@ def drawn(run):
 
 
 @pytest.mark.parametrize(
-    ("key", "loss_mw", "earliest_s", "latest_s"), [("afternoon", 600, 7, 13), ("island", 150, 1.5, 3)]
+    ("key", "loss_mw", "earliest_s", "latest_s"), [("mainland", 600, 7, 13), ("island", 150, 1.5, 3)]
 )
 def test_the_examples_are_the_papers_situations(examples, key, loss_mw, earliest_s, latest_s):
     result = examples[key].result
@@ -55,7 +54,7 @@ def test_every_panel_has_a_place_and_draws_without_the_files(examples):
 
 
 def test_the_response_stack_meets_the_loss_which_can_be_dragged(examples):
-    *bands, level = drawn(examples["afternoon"])["response"].series
+    *bands, level = drawn(examples["mainland"])["response"].series
     assert level == Level("Loss", 600, setting="generation_loss_mw")
     assert bands[-1].high[:10] == pytest.approx(600, abs=1e-3)
 
@@ -79,6 +78,6 @@ def test_odd_results_still_draw(settings):
 
 def test_stop_keeps_the_periods_that_have_finished():
     progress = Progress(lambda fraction, _: progress.cancel() if fraction > 0.2 else None)
-    result = running.run(running.open_example(STUDY, "mainland"), Plan(), progress).result
+    result = running.run(running.open_example(STUDY), Plan(), progress).result
     assert not result.complete
     assert len(result.tables["periods"]) == 5
