@@ -6,6 +6,7 @@ and flips their sign when maximising. This module reads HiGHS itself instead.
 
 from __future__ import annotations
 
+import copy
 import itertools
 import math
 import os
@@ -70,6 +71,18 @@ class Solver:
         self._duals: NDArray[np.float64] | None = None
         self.objective = math.nan
         self.bound = math.nan
+
+    def copy(self) -> Solver:
+        """The problem as it stands, with its basis, to be changed and solved apart from this one."""
+        twin = copy.copy(self)
+        twin._columns, twin._rows = dict(self._columns), dict(self._rows)
+        twin._variables, twin._constraints = list(self._variables), list(self._constraints)
+        twin._lower, twin._upper = self._lower.copy(), self._upper.copy()
+        twin._highs = new_highs(self._options)
+        twin._highs.passModel(self._highs.getLp())
+        if (basis := self._highs.getBasis()).valid:
+            twin._highs.setBasis(basis)
+        return twin
 
     def _column(self, variable: pulp.LpVariable) -> int:
         index = self._columns.setdefault(id(variable), len(self._variables))

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
+from core.base.alongside import alongside
 from core.base.arrays import Floats
 from core.base.progress import Progress
 from core.optimise.solver import Infeasible
 from core.sirs.case.build import Day
+from core.sirs.model.cost_curve import cost_curve
 from core.sirs.model.engine import Engine
 from core.sirs.model.handover import Handover, first_day, handover_of, starts_paid
 from core.sirs.model.market import Market, market_of
@@ -68,21 +71,22 @@ def clear_day(
         engine.begin(*beginnings[0])
         return engine
 
-    engine, (without, outcome, commitments) = _widening(
-        build(screen_of(market)), build, lambda engine: _clear(engine, needs, beginnings, settings, progress)
-    )
+    def curve_of(engine: Engine, beside: Progress) -> pd.DataFrame:
+        return _widening(engine, build, lambda each: cost_curve(each, needs, settings, beside))[1]
 
-    def cost_curve(engine: Engine) -> pd.DataFrame:
-        engine.begin(*beginnings[0])
-        engine.open_surplus(_surplus_from(without, commitments[0]))
-        return _cost_curve(
-            engine, needs, without, commitments[0].relaxed_cost, settings, progress.part(0.85, 1)
+    relaxing = progress.part(0.05, 0.1)
+    relaxing.report(0, "relaxing the commitment")
+    engine, _ = _widening(build(screen_of(market)), build, lambda each: each.relax(relaxing))
+    with alongside(partial(curve_of, engine.copy()), progress) as finished_curve:
+        _, (without, outcome, commitments) = _widening(
+            engine, build, lambda each: _clear(each, needs, beginnings, settings, progress)
         )
-
-    _, curve = _widening(engine, build, cost_curve)
+        progress.report(0.85, "cost against requirement")
+        curve = finished_curve()
     after = (handover_of(without.units, before[0]), handover_of(outcome.units, before[1]))
-    paid = beginnings[1][0]
-    return Cleared(day, market, paid, needs, obligations, without, outcome, commitments, curve, after)
+    return Cleared(
+        day, market, beginnings[1][0], needs, obligations, without, outcome, commitments, curve, after
+    )
 
 
 def _widening(
@@ -100,11 +104,6 @@ def _widening(
                 raise
             screen = Screen.open(engine.model.market)
         engine = build(screen)
-
-
-def _surplus_from(without: Outcome, first: Commitment) -> Floats:
-    """Under both prices, the rest of the market changes nothing in the clearing without SIRS."""
-    return np.minimum(without.hours["energy_price"].to_numpy(), first.relaxed_energy_price)
 
 
 def _clear(
@@ -127,7 +126,8 @@ def _clear(
     outcomes = priced(first, [none_mws, need_mws][: 1 + as_it_is], 0, progress.part(0.3, 0.4))
     without, outcome = outcomes[0], outcomes[-1]
     if binds:
-        engine.open_surplus(_surplus_from(without, first))
+        # Under both prices, the rest of the market changes nothing in the clearing without SIRS.
+        engine.open_surplus(np.minimum(without.hours["energy_price"].to_numpy(), first.relaxed_energy_price))
     engine.begin(*beginnings[1])
     if need_mws.any() or not alike:
         second = commit(engine, need_mws, settings, progress.part(0.4, 0.75, "with SIRS"), first)
@@ -145,48 +145,3 @@ def _falls_short(engine: Engine, found: Commitment, need_mws: Floats, progress: 
     engine.require(need_mws)
     engine.solve(progress)
     return bool((engine.solver.values(engine.model.sirs_short) > 1e-6).any())
-
-
-def _cost_curve(
-    engine: Engine,
-    needs: pd.DataFrame,
-    without: Outcome,
-    relaxed_cost: float,
-    settings: SirsSettings,
-    progress: Progress,
-) -> pd.DataFrame:
-    """The requirement's hourly shape, scaled from what is on line anyway up to all that is offered.
-
-    Commitment is relaxed, so each cost is a little low; a full search at each level would take minutes.
-    """
-    required = needs["requirement_mws"].to_numpy(float)
-    arranged = (needs["self_arranged_mws"] + needs["unseen_mws"]).to_numpy(float)
-    shape = required / required.mean() if required.any() else np.ones(len(required))
-    units = engine.model.market.units
-    offered = units["offer_mws"].clip(upper=units["capability_mws"])
-    trains = (
-        offered.groupby([units["hour"], units["train"], units["machine"]]).sum().groupby(level=[0, 1]).max()
-    )
-    most_mws = trains.groupby(level=0).sum().reindex(needs.index, fill_value=0).to_numpy() + arranged
-    asked = shape > 0
-    top = (most_mws[asked] / shape[asked]).min()
-    on_line_mws = (without.hours["online_inertia_mws"] + needs["unseen_mws"]).to_numpy()
-    knee = min((on_line_mws[asked] / shape[asked]).min(), 0.8 * top)
-    levels = np.unique(np.linspace(knee, top, settings.cost_points)) if top > 0 else np.zeros(0)
-    rows = [(0.0, 0.0, 0.0)] if len(levels) else []
-    engine.fix(None)
-    for level in progress.over(levels[levels > 0].tolist(), "cost against requirement"):
-        engine.require(np.maximum(level * shape - arranged, 0))
-        engine.solve(progress)
-        engine.prices()
-        short_mws = engine.solver.values(engine.model.sirs_short)
-        cost = (
-            engine.solver.objective
-            + engine.model.fixed_cost
-            - relaxed_cost
-            - short_mws.sum() * settings.shortage_price
-        )
-        rows.append((level, cost, short_mws.max()))
-    return pd.DataFrame(
-        rows, columns=["mean_requirement_mws", "extra_cost_usd", "most_short_mws"], dtype=float
-    )

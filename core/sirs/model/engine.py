@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping
 
 import numpy as np
@@ -25,6 +26,12 @@ class Engine:
         self.solver = Solver(model.problem, _OPTIONS)
         self.surplus_prices = [np.zeros(len(steps)) for steps in model.surplus_steps]
         self.begin(model.running, {})
+
+    def copy(self) -> Engine:
+        """One that can be changed and solved apart from this, on another thread."""
+        twin = copy.copy(self)
+        twin.solver, twin.surplus_prices = self.solver.copy(), list(self.surplus_prices)
+        return twin
 
     def begin(self, running: Mapping[str, float], hours_on: Mapping[str, int]) -> None:
         """Say what was running before the first hour. See `Handover`."""
@@ -75,6 +82,12 @@ class Engine:
         low, high = (np.zeros(len(integers)), np.ones(len(integers))) if values is None else (values, values)
         self.solver.set_all_bounds(zip(integers, low, high, strict=True))
         self.solver.relax_integers()
+
+    def relax(self, progress: Progress) -> Floats:
+        """Solve with fractional commitment and no SIRS, and give the price of energy."""
+        self.fix(None)
+        self.solve_for(np.zeros(len(self.model.balance)), progress)
+        return self.prices()[0]
 
     def solve_for(self, need_mws: Floats, progress: Progress) -> Floats:
         """Solve, and give the shadow price of the last MW·s bought: unique even where an offer ends."""

@@ -42,6 +42,11 @@ def dispatch(
     return outcomes
 
 
+def rough_dispatch(engine: Engine, progress: Progress) -> Outcome:
+    """With no SIRS, the commitment as it stands in the solver, and the curves' steps not cut again."""
+    return _outcome(engine, Slopes(engine), np.zeros(len(engine.model.balance)), progress)
+
+
 def _outcome(engine: Engine, slopes: Slopes, need_mws: Floats, progress: Progress) -> Outcome:
     model = engine.model
     sirs_price = engine.solve_for(need_mws, progress)

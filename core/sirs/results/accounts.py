@@ -33,7 +33,7 @@ def with_accounts(outcome: Outcome, running: Mapping[str, float], settings: Sirs
     )
     units["cap_shadow_price"] = (prices["sirs_price"] - units["offer_price"]).clip(lower=0).where(capped, 0.0)
     units["make_whole_usd"] = _make_whole(units)
-    units["online_inertia_mws"] = units["capability_mws"] * units["online"]
+    units["online_inertia_mws"] = online_mws(units)
     totals = [
         *COSTS,
         "sirs_revenue_usd",
@@ -58,6 +58,10 @@ def with_accounts(outcome: Outcome, running: Mapping[str, float], settings: Sirs
     ]
     hours["dispatch_cost_usd"] = hours[paid].sum(axis=1) - hours["bid_value_usd"] - hours["congestion_usd"]
     return replace(outcome, units=units, hours=hours)
+
+
+def online_mws(units: pd.DataFrame) -> pd.Series:
+    return units["capability_mws"] * units["online"]
 
 
 def left_running(units: pd.DataFrame) -> dict[str, float]:

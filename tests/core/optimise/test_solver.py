@@ -161,3 +161,19 @@ def test_a_tuning_option_that_this_highs_lacks_is_passed_over():
     solver = Solver(model, {"option_of_another_version": False})
     solver.solve()
     assert (solver.objective, solver.refused_options) == (6, ["option_of_another_version"])
+
+
+def test_a_copy_keeps_earlier_changes_and_shares_no_later_ones():
+    solver, demand = two_plants(pulp.LpMinimize)
+    solver.relax_integers()
+    solver.set_rhs(demand, 80)
+    solver.solve()
+    twin = solver.copy()
+    twin.solve()
+    assert twin.objective == pytest.approx(600 + 20 * (30 + 500 / 80) + 7)
+    twin.restore_integers()
+    twin.set_rhs(demand, 100)
+    twin.solve()
+    solver.solve()
+    assert twin.objective == pytest.approx(600 + 1200 + 500 + 7)
+    assert solver.objective == pytest.approx(600 + 20 * (30 + 500 / 80) + 7)
