@@ -1,9 +1,10 @@
 """The screen, on a day and on EirGrid's real year, and a week of the full chain."""
 
+import statistics
 import time
 from collections.abc import Iterator
 
-from benchmarks.harness import Measurement, real, timed_run
+from benchmarks.harness import ROOT, Measurement, first_release, real, timed_run
 from benchmarks.validation.countertrade import BRITISH, IRISH
 from benchmarks.validation.countertrade_backcast import EARLY_2024
 from core.countertrade.study import STUDY
@@ -19,8 +20,19 @@ def measure() -> Iterator[Measurement]:
     yield Measurement("Screen: read and solve a year", time.perf_counter() - began, "s", 3, remark=remark)
     day = running.run(opened, Plan({"start": "2017-02-13", "end": "2017-02-13"}))
     yield Measurement("Screen: a day", day.seconds, "s", at_most=1)
-    whole = timed_run("countertrade", [real(IRISH)])
-    yield Measurement("Screen: a year, whole command", whole.seconds, "s", 3, remark="start-up to export")
+    with first_release() as released:
+        pairs = [
+            [timed_run("countertrade", [real(IRISH)], root=root).seconds for root in (released, ROOT)]
+            for _ in range(5)
+        ]
+    before, after = map(statistics.median, zip(*pairs, strict=True))
+    yield Measurement(
+        "Screen: a year, whole command",
+        after,
+        "s",
+        3,
+        remark=f"median of 5; the first release {before:.1f} s",
+    )
     recent = timed_run(
         "countertrade", [real(EARLY_2024)], "--set=mode=full", "--set=sample_weeks=1", "--set=resume=false"
     )

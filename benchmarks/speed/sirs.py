@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.ercot_days import REAL_DAY, layout_of_2026
-from benchmarks.harness import Measurement, real, timed_run
+from benchmarks.harness import Measurement, first_release, real, timed_run
 
 
 def _day(name: str, archive: Path, most_s: float, *options: str) -> Iterator[Measurement]:
@@ -21,6 +21,9 @@ def _day(name: str, archive: Path, most_s: float, *options: str) -> Iterator[Mea
 
 
 def measure() -> Iterator[Measurement]:
+    with first_release() as released:
+        before = timed_run("sirs", [real(REAL_DAY)], root=released)
+    yield Measurement("The real ERCOT day by the first release", before.seconds, "s")
     yield from _day("The real ERCOT day", real(REAL_DAY), 10)
     yield from _day("The same at 200 GW·s", real(REAL_DAY), 18, "--set", "requirement_mws=200000")
     with tempfile.TemporaryDirectory() as folder:

@@ -95,7 +95,9 @@ def _inertia(window: Any, scratch: Path) -> Iterator[Measurement]:
     write_days(scratch, range(730), orders=64)
     page.desk.open_paths([scratch])
     yield Measurement("Longest stall: reading and running 730 days", _settle(window), "ms", 100)
-    chart = page.boards[0].views["kinetic_energy"]
+    page.tabs.setCurrentWidget(board := next(each for each in page.boards if each.tab.title == "Inertia"))
+    _settle(window)
+    chart = board.views["kinetic_energy"]
     first, last = chart.box.viewRange()[0]
 
     def pan(number: int) -> None:
@@ -170,6 +172,8 @@ def measure() -> Iterator[Measurement]:
         from gui.app import open_window
 
         window = open_window()
+        # The window shows errors in a dialog, where nobody would see a fault of this script.
+        sys.excepthook = sys.__excepthook__
         window.resize(1366, 738)
         try:
             yield from _inertia(window, Path(scratch))

@@ -164,9 +164,9 @@ class NemDay:
 
 def _by_period(table: pd.DataFrame) -> dict[pd.Timestamp, dict[str, Any]]:
     found: dict[pd.Timestamp, dict[str, Any]] = {}
-    for start, group in table.groupby("period_start") if len(table) else ():
-        rows: Iterable[Any] = group.drop(columns="period_start").itertuples()
-        found[start] = {row.name: row for row in rows}  # type: ignore[index]
+    rows: Iterable[Any] = table.itertuples()
+    for row in rows:
+        found.setdefault(row.period_start, {})[row.name] = row
     return found
 
 
