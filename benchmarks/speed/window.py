@@ -124,6 +124,8 @@ def _other_studies(window: Any) -> Iterator[Measurement]:
             f"Longest stall: reading and running {key} on real files", _settle(window), "ms", 100
         )
         if desk.shown.run.seconds > 8:
+            # Or it would reuse its days, and be over before Stop.
+            desk.set_setting("resume", False)
             desk.run()
             moment = time.monotonic() + 6
             _settle(window, lambda moment=moment: time.monotonic() > moment)
