@@ -64,7 +64,9 @@ def _merit_order(view: FcasView, service: str) -> Chart | None:
         for column in ("size", "price", "taken", "provider", "fuel", "profile")
     )
     right = np.cumsum(size)
-    x_limits, in_view = _merit_window(right, price, taken)
+    # A ramp rate can hold a unit on an offer at the cap, far above the margin.
+    margin = now(view, "periods")["energy_price"].max() if service == "energy" else np.inf
+    x_limits, in_view = _merit_window(right, price, taken & (price <= margin + 0.01))
     looks = [
         _SHAPES.get(p) or (f.replace("_", " ").capitalize(), palette.fuel_colour(f))
         for f, p in zip(fuel, profile, strict=True)

@@ -37,6 +37,9 @@ def event_list(view: FcasView) -> Listing | None:
     if (rows := now(view, "severe_events")).empty:
         return None
     table = rows.assign(event=rows["direction"].map({"raise": "Loss of generation", "lower": "Loss of load"}))
-    table = table[["event", "loss_mw", "extreme_hz", "unaided_hz", "mandatory_mw", "available_mw", "secure"]]
+    # This standard allows load shedding, so "secure" would promise too much.
+    table = table.rename(columns={"secure": "within_standard"})
+    sizes = ["loss_mw", "extreme_hz", "unaided_hz", "mandatory_mw", "available_mw"]
+    table = table[["event", *sizes, "sheds_load", "within_standard"]]
     shown = table.round(2).round({"loss_mw": 0, "mandatory_mw": 0, "available_mw": 0})
     return Listing(f"Severe losses, {when(view.period)}", shown.reset_index(drop=True))

@@ -113,10 +113,14 @@ def _market_figures(case: Case, tables: Tables, settings: FcasSettings) -> list[
 
     # Where inertia is scarce, a mean over every region would hide it.
     prices = periods.groupby("region")["inertia_price"].mean()
-    price_label = "Inertia price" if prices.max() - prices.min() < 1e-9 else "Top inertia price"
+    price_label = f"{mean}inertia price".capitalize()
+    if prices.max() - prices.min() > 1e-9:
+        price_label += ", dearest region"
     nadir_hz = main["nadir_hz"].min()
     collapsed = nadir_hz < settings.nominal_hz - COLLAPSE_HZ
     nadir_label = "Nadir: a collapse" if collapsed else "Lowest nadir" if size > 1 else "Nadir"
+    if len(main) < len(periods) and not collapsed:
+        nadir_label += ", mainland" if case.from_aemo else ", largest area"
     figures = [
         average("security_cost_per_h", "cost of security", "$/h"),
         Figure("nadir_hz", nadir_label, nadir_hz, "Hz", 0 if collapsed else 3, estimated),

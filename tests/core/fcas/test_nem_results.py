@@ -257,7 +257,14 @@ def test_the_second_real_day_opens_as_it_is():
         "compared_periods": 0,
         "sweep": False,
     }
-    result = run_study("fcas", real("nem-recent/2022-01-01"), **half_hour).result
+    done = run_study("fcas", real("nem-recent/2022-01-01"), **half_hour)
+    result = done.result
     assert not result.notices_of("failure") and result.tables["periods"]["secure"].all()
     assert result.tables["price_errors"]["median_error_per_mwh"].max() < 20
     assert award(result, "LD03", "energy")["cleared_mw"] / 6 == approx(320, rel=0.1)
+    # Tasmania's nadir is lower, and some intervals' inertia is dearer, than the figures with these labels.
+    labels = {figure.key: figure.label for figure in result.figures}
+    assert labels["nadir_hz"] == "Lowest nadir, mainland"
+    assert labels["inertia_price"] == "Mean inertia price, dearest region"
+    # Liddell's ramp rate holds it on an offer at the cap, which must not set the chart's scale.
+    assert done.study.panels["energy_merit"].draw(done.view()).y.limits[1] < 1000
