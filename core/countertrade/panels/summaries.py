@@ -32,12 +32,12 @@ def _hours(view: Shown) -> pd.DataFrame:
     return view.table("by_hour").set_index("hour").drop(columns="scenario").reindex(range(24)).fillna(0.0)
 
 
-def _by_hour(title: str, energy: Mapping[str, tuple[pd.Series, str]]) -> Chart:
+def _by_hour(title: str, energy: Mapping[str, tuple[pd.Series, str]], if_none: str = "None.") -> Chart:
     scale, unit = energy_scale(np.max(sum(mwh for mwh, _ in energy.values())))
     layers = {name: (scale * mwh, colour) for name, (mwh, colour) in energy.items()}
     series = bars(layers, stacked=True)
     return Chart(
-        title, HOUR_AXIS, Axis("", unit, limits=None if series else (0, 1)), series, "" if series else "None."
+        title, HOUR_AXIS, Axis("", unit, limits=None if series else (0, 1)), series, "" if series else if_none
     )
 
 
@@ -50,7 +50,9 @@ def trade_by_hour(view: Shown) -> Chart:
     energy = {
         name: (table[f"{link}_trade_mwh"], colour) for link, (name, colour) in link_styles(view).items()
     }
-    return _by_hour("Counter-trading by hour and link", energy)
+    recorded = "further_trade_mw" in view.table("periods")
+    if_none = "None beyond the trades that the recorded flows already hold." if recorded else "None."
+    return _by_hour("Counter-trading by hour and link", energy, if_none)
 
 
 def price_by_hour(view: Shown) -> Chart | None:

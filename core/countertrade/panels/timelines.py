@@ -70,7 +70,8 @@ def dispatch_down(view: Shown) -> Chart:
             0, Steps("Before trading", start, end, periods["down_without_trading_mw"], palette.GREY)
         )
     if recorded:
-        series.insert(0, Band("Recorded", start, end, 0 * start, periods[RECORDED], palette.SKY, 0.6))
+        # A line like ours. Over months an area shows means, which would look small beside our peaks.
+        series.insert(0, Steps("Recorded", start, end, periods[RECORDED], palette.BLUE))
     return Chart("Dispatch-down", _time(view), Axis("", "MW"), series)
 
 

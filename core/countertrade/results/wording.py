@@ -27,7 +27,7 @@ def energies(periods: pd.DataFrame) -> dict[str, float]:
     return {f"{name}h": float(mwh) for name, mwh in sums.items()}
 
 
-def _down(sums: Mapping[str, float], output_only: bool = False) -> str:
+def _down(sums: Mapping[str, float], output_only: bool = False, estimate: bool = False) -> str:
     down = sums["dispatch_down_mwh"]
     what, verb = ("of that output", "would be") if output_only else ("of wind", "is")
     if down < 0.5:
@@ -40,7 +40,7 @@ def _down(sums: Mapping[str, float], output_only: bool = False) -> str:
     sun = sums.get("solar_down_mwh", 0.0)
     solar = f", along with {energy_text(sun)} of solar" if sun >= 0.5 else ""
     return (
-        f"{energy_text(down)} {what}{percent} {verb} dispatched down, "
+        f"{'an estimated ' * estimate}{energy_text(down)} {what}{percent} {verb} dispatched down, "
         f"{'all' if share > 0.995 else f'{share:.0%} of it'} for {cause}{solar}"
     )
 
@@ -72,7 +72,7 @@ def _record(periods: pd.DataFrame, as_operated: bool) -> str:
 def _on_recorded_flows(periods: pd.DataFrame, operated: pd.DataFrame, context: Context) -> str:
     before, after = energies(operated), energies(periods)
     lead = "As operated" if context.as_operated else "On the recorded flows, with these settings"
-    text = f"{lead}, {_down(before)}.{_record(operated, context.as_operated)}"
+    text = f"{lead}, {_down(before, estimate=True)}.{_record(operated, context.as_operated)}"
     traded = after["countertrade_mwh"] + after.get("further_trade_mwh", 0.0)
     saved = before["dispatch_down_mwh"] - after.get(
         "down_with_further_trading_mwh", after["dispatch_down_mwh"]

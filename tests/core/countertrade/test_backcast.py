@@ -39,9 +39,9 @@ def test_recorded_flows_lead_with_the_system_as_operated():
     south = {"IE Wind Availability": 2500, "IE Wind Generation": 1850}
     found = run(system_data(**{"NI Demand": 900}, **north, **south))
     assert found.result.answers["base"] == (
-        "As operated, 700 MWh of wind (23.3%) is dispatched down, all for minimum generation. The files "
-        "record 800 MWh; the other 100 MWh is put down to local constraints, which are not modelled. What "
-        "if: a further 600 MWh of counter-trading would save 600 MWh."
+        "As operated, an estimated 700 MWh of wind (23.3%) is dispatched down, all for minimum generation. "
+        "The files record 800 MWh; the other 100 MWh is put down to local constraints, which are not "
+        "modelled. What if: a further 600 MWh of counter-trading would save 600 MWh."
     )
     row = found.result.tables["periods"].iloc[0]
     assert row[["counter_trading", "countertrade_mw", "dispatch_down_recorded_mw"]].tolist() == [
@@ -57,7 +57,7 @@ def test_recorded_flows_lead_with_the_system_as_operated():
 
 def test_further_trading_is_still_compared_as_operated():
     result = run(system_data(), counter_trading=True).result
-    assert result.answers["base"].startswith("As operated, 600 MWh")
+    assert result.answers["base"].startswith("As operated, an estimated 600 MWh")
     assert result.tables["periods"]["dispatch_down_mw"][0] < 600
     assert result.tables["by_month"]["dispatch_down_mwh"][0] == pytest.approx(600)
 
