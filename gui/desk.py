@@ -22,7 +22,7 @@ from core.frame.settings import declarations
 from core.frame.study import Study
 from core.runs import importing, running, schedulers, what_if
 from core.runs.running import Opened, Run
-from gui import dialogs
+from gui import carry_over, dialogs
 from gui.shown import Shown
 from gui.worker import Worker
 
@@ -117,13 +117,13 @@ class Desk(QObject):
         if self.history.isClean():
             return False
         opened, slow = self.opened, self.shown is not None and self.shown.run.seconds > 5 * LIVE_S
-        plain = [opened.example.plan] if opened and opened.example else [Plan(), self._files_plan]
+        plain = (
+            [opened.example.plan]
+            if opened and opened.example
+            else [Plan(), carry_over.files_plan(self.study)]
+        )
         changed = self.plan not in plain or (opened and (opened.edits or opened.imports))
         return bool(self.path or slow or changed)
-
-    @property
-    def _files_plan(self) -> Plan:
-        return self.study.preset(self.study.files_preset).plan if self.study.files_preset else Plan()
 
     @property
     def out_of_date(self) -> bool:
@@ -240,20 +240,11 @@ class Desk(QObject):
         A table that was edited gives way to a file that is new, or is among `afresh`. Files opened `alone`
         are another study: they keep neither the edits nor the saved name. `taken` hears that they are open.
         """
-        before, plan = self.opened, self.plan
+        before = self.opened
         alone |= bool(before and before.example)
-        edits = {} if alone else before.edits if before else self.unlinked.edits if self.unlinked else {}
-        held = () if alone else before.mappings if before else self.unlinked.mappings if self.unlinked else ()
+        edits, held = carry_over.edits_and_mappings(before or self.unlinked, alone, self._received)
         mappings = importing.laid_over(mappings, held)
-        if before and before.example:
-            # A table that was handed over was meant for the user's files.
-            edits = {key: text for key, text in before.edits.items() if key in self._received}
-            # The example's own settings go with it; those that the user changed stay.
-            theirs = before.example.plan
-            values = {name: value for name, value in plan.values.items() if theirs.values.get(name) != value}
-            plan = Plan(values) if theirs.named else replace(plan, values=values)
-        if before.example if before else not self.unlinked:
-            plan = replace(plan, values={**self._files_plan.values, **plan.values})
+        plan = carry_over.plan(self.study, self.plan, before or self.unlinked)
 
         def work(progress: Progress) -> Opened:
             known = (
@@ -274,20 +265,8 @@ class Desk(QObject):
                 self._change("open files", State(opened, plan))
             if taken:
                 taken()
-            if gone := [
-                table.title for table in self.study.own_tables if table.key in edits.keys() - opened.edits
-            ]:
-                self.remarked.emit(
-                    f"The file now replaces your edits to {listing(gone)}. Undo brings them back."
-                )
-            told = [each.notice for each in before.imports] if before else []
-            unasked = [
-                i
-                for i in opened.imports
-                if i.notice not in told and i.mapping.made_for != i.document.source.file_name
-            ]
-            if unasked:
-                self.remarked.emit(f"{unasked[0].notice.text} To change that, use Import under Files.")
+            for remark in carry_over.remarks(before, opened, edits):
+                self.remarked.emit(remark)
             if then_run:
                 self.run()
 
