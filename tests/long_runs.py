@@ -10,7 +10,7 @@ import pandas as pd
 
 from core.base import parallel
 from core.base.day_store import DayStore
-from tests.support import run_study
+from tests.support import local_cluster, run_study
 
 _KILLED = """
 import os
@@ -69,8 +69,6 @@ class LongRun:
 
     def check_cluster(self):
         """One of two Dask workers is killed while it holds a day."""
-        from distributed import LocalCluster
-
         killed = []
 
         def submit_and_kill(pool, task, progress, submit=parallel.Cluster.submit):
@@ -85,9 +83,7 @@ class LongRun:
             return future
 
         with (
-            LocalCluster(
-                n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-            ) as cluster,
+            local_cluster(n_workers=2, threads_per_worker=1) as cluster,
             mock.patch.object(parallel.Cluster, "submit", submit_and_kill),
         ):
             assert self._assert_same(scheduler=cluster.scheduler_address, resume=False) == self.tasks

@@ -50,3 +50,8 @@ def read_or_refuse(format, data, name="damaged.csv"):
     with contextlib.suppress(InputError):
         return read_source(Source.of_bytes(name, data), [format])
     return None
+
+
+def local_cluster(**options):
+    dask = pytest.importorskip("distributed", reason="Dask is not installed, as under Wine")
+    return dask.LocalCluster(host="127.0.0.1", dashboard_address=None, **options)

@@ -11,6 +11,7 @@ from core.base.parallel import Pool, Processes, Task, WorkerLost, run_chains
 from core.base.processes import call_apart
 from core.base.progress import Progress
 from tests.core.base import parallel_tasks as tasks
+from tests.support import local_cluster
 
 
 class Memory(dict):
@@ -77,12 +78,10 @@ def test_stop_ends_a_process_that_is_deaf_to_it(tmp_path):
 
 
 def test_stop_reaches_a_task_on_a_cluster(tmp_path):
-    from distributed import LocalCluster
-
     progress = Progress()
     threading.Thread(target=lambda: (appears(tmp_path / "started"), progress.cancel())).start()
-    where = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(n_workers=1, **where) as cluster:
+    where = {"processes": False, "protocol": "tcp"}
+    with local_cluster(n_workers=1, **where) as cluster:
         pool = parallel.open_pool(1, cluster.scheduler_address, progress)
         with pytest.raises(Cancelled):
             run_chains([once(Task("a", tasks.wait_for_stop, (tmp_path,)), [])], pool, Memory(), progress)

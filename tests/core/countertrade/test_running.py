@@ -1,6 +1,5 @@
 import pandas as pd
 import pytest
-from distributed import LocalCluster
 
 from core.base.errors import DeskError, SolveError
 from core.base.locations import user_folder
@@ -9,6 +8,7 @@ from core.countertrade import example
 from core.countertrade.model import day
 from core.countertrade.run import store
 from tests.core.countertrade import small
+from tests.support import local_cluster
 
 UNITS = small.UNITS + small.STORAGE
 VALUES = {"wind_error": 0.1, "block_weeks": 1, "warm_up_days": 1}
@@ -84,7 +84,7 @@ def test_local_processes_give_the_same_result():
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_result():
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with local_cluster(n_workers=2, threads_per_worker=1) as cluster:
         killed = []
 
         def kill_one(fraction, _):

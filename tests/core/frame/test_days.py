@@ -11,6 +11,7 @@ from core.frame.days import Day, run_days
 from core.frame.result import Result, each_scenario
 from core.frame.scenarios import Scenario
 from tests.core.base import parallel_tasks as tasks
+from tests.support import local_cluster
 
 
 def where(workers=None, scheduler=None, resume=True):
@@ -86,11 +87,9 @@ def test_scenarios_share_their_workers():
 
 
 def test_a_cluster_with_no_worker_is_said_and_not_waited_for(monkeypatch):
-    from distributed import LocalCluster
-
     monkeypatch.setattr("core.base.cluster.FIRST_WORKER_S", 0.5)
     with (
-        LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster,
+        local_cluster(n_workers=0) as cluster,
         pytest.raises(parallel.NoWorkers, match="has no worker"),
     ):
         run_days(tasks.double, days(1, 2, 3), where(scheduler=cluster.scheduler_address), Progress())
