@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import pytest
@@ -125,10 +126,14 @@ def test_version(capsys):
 
 def test_a_windowed_build_has_no_standard_output(qapp, tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
+        # The real box would wait for a click.
+        patch.setattr("ctypes.windll", windows := mock.Mock(), raising=False)
         patch.setattr(sys, "stdout", None)
         patch.setattr(sys, "stderr", None)
         statuses = [main.main(["run", study, "--out", str(tmp_path)]) for study in ("islanding", "tides")]
     assert statuses == [0, 2]
+    said = [call.args[1] for call in windows.user32.MessageBoxW.call_args_list]
+    assert ["tides" in text for text in said] == [True] * (sys.platform == "win32")
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp437"])

@@ -16,6 +16,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from core.base.errors import InputError
+from core.files.arrow import as_text
 from core.files.decoding import decode, marked_encoding
 from core.files.grid import Grid, Heading, absent, header_row, read_grid
 from core.files.numbers import decimal_marks
@@ -119,7 +120,7 @@ def _of_arrow(columns: Sequence[Any], texts: int, lines: range) -> Block | None:
     for column in columns[:texts]:
         encoded = pyarrow.compute.dictionary_encode(column)
         encoded = encoded.combine_chunks() if isinstance(encoded, pyarrow.ChunkedArray) else encoded
-        found = [text.strip() for text in encoded.dictionary.cast(pyarrow.string()).to_pylist()]
+        found = [text.strip() for text in as_text(encoded.dictionary).to_pylist()]
         if encoded.null_count or not all(found) or any(text[0] in '#"' for text in found):
             return None
         coded.append((encoded.indices.to_numpy().astype(np.int32, copy=False), found))

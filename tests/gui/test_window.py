@@ -32,7 +32,7 @@ HOUR = pd.Timestamp("2020-04-12T05:00:00Z")
 def papers_scenarios(request, monkeypatch):
     """The window's own workings are tried on the eight quick scenarios."""
     if "operator" not in request.node.name:
-        monkeypatch.setattr("gui.desk.Desk._files_plan", Plan())
+        monkeypatch.setattr("gui.carry_over.files_plan", lambda _: Plan())
 
 
 def board(user):

@@ -12,6 +12,7 @@ import pandas as pd
 
 from core.base.errors import InputError
 from core.files.aemo.pieces import Piece, Table, own_stamps, stamp_place, stamps_in_grid
+from core.files.arrow import as_text
 from core.files.grid import Grid
 from core.files.rows import label
 from core.files.sources import Source
@@ -54,16 +55,12 @@ def _stamp_name(source: Source, table: Table) -> str:
     return names[stamp_place(tuple(names), table.stamp)]
 
 
-def _as_text(column: Any) -> Any:
-    return column.cast("string").fill_null("")
-
-
 def index(source: Source, table: Table) -> list[Piece]:
     """The whole file as one piece, from its column of times alone."""
     first_line: dict[str, int] = {}
     rows = 0
     for batch in _batches(source, [_stamp_name(source, table)]):
-        codes, spellings = pd.factorize(_as_text(batch.column(0)).to_pandas())
+        codes, spellings = pd.factorize(as_text(batch.column(0)).to_pandas())
         for spelling, place in zip(spellings, np.unique(codes, return_index=True)[1], strict=True):
             first_line.setdefault(spelling, rows + int(place) + 2)
         rows += len(batch)
@@ -82,7 +79,7 @@ def grids(source: Source, table: Table, spellings: Sequence[str]) -> Iterator[Gr
     names = [name for name in column_names(source) if label(name) in wanted]
     stamp, line = _stamp_name(source, table), 2
     for batch in _batches(source, names):
-        keep = pyarrow.compute.is_in(_as_text(batch[stamp]), pyarrow.array(spellings, pyarrow.string()))
+        keep = pyarrow.compute.is_in(as_text(batch[stamp]), pyarrow.array(spellings, pyarrow.string()))
         lines = line + np.flatnonzero(keep.to_numpy(zero_copy_only=False))
         line += len(batch)
         if len(lines):
@@ -99,7 +96,7 @@ def _typed(column: Any, number: bool) -> pd.Series:
             return values
     except pyarrow.ArrowException:
         pass
-    return pd.Series(_as_text(column), dtype="str")
+    return pd.Series(as_text(column), dtype="str")
 
 
 def whole_grid(source: Source) -> Grid:

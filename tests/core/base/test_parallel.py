@@ -63,6 +63,7 @@ def test_stop_reaches_a_busy_worker(tmp_path):
 
 
 def test_a_scheduler_that_does_not_answer_is_bad_input():
+    pytest.importorskip("distributed")
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         with pytest.raises(InputError, match="No Dask scheduler answers"):
