@@ -91,8 +91,6 @@ def _run(arguments: argparse.Namespace) -> int:
     start_qt(headless=True)
     from gui.charts.picture import pictures_of
 
-    # What the imports made is never garbage, so no collection need look at it.
-    gc.freeze()
     line = ProgressLine()
     progress = Progress(line)
     # Ctrl+C acts as Stop, so that what has finished is still written.
