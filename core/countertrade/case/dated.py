@@ -33,7 +33,6 @@ if TYPE_CHECKING:
 # Assumed. Most of the first batteries were built for reserve, with half an hour's charge.
 _BATTERY_H, _BATTERY_EFFICIENCY = 0.5, 0.85
 _TECHNOLOGIES = {"gas": "combined_cycle"}
-_system_for = lru_cache(maxsize=4096)(ireland.system_for)
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ def systems(
 ) -> tuple[list[ireland.System], np.ndarray]:
     """The systems that these periods fall in, and each period's place among them."""
     codes, days = pd.factorize(times.tz_convert(ZONE).tz_localize(None).normalize())
-    by_day = [_system_for(settings.system, day) for day in pd.DatetimeIndex(days).date]
+    by_day = [ireland.system_for(settings.system, day) for day in pd.DatetimeIndex(days).date]
     distinct = list(dict.fromkeys(by_day))
     return distinct, np.array([distinct.index(system) for system in by_day])[codes]
 
