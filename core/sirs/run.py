@@ -20,7 +20,7 @@ from core.sirs.checker import check_day
 from core.sirs.model.clearing import clear_day
 from core.sirs.model.handover import Handover
 from core.sirs.notices import day_notices, result_notices
-from core.sirs.results.answer import answer_of, figures_of
+from core.sirs.results.answer import answer_of, figures_of, has_made_up_offers
 from core.sirs.results.tables import WORKING, Tables, day_tables, machines_table, report_of
 from core.sirs.settings import SirsSettings
 
@@ -122,7 +122,8 @@ def _result(
         periods = tables["periods"]
         periods["measured_inertia_mws"] = case.measured_mws.reindex(periods["period_start"]).to_numpy()
     figures = figures_of(tables, case)
-    answer = answer_of(tables["periods"], {figure.key: figure for figure in figures})
+    by_key = {figure.key: figure for figure in figures}
+    answer = answer_of(tables["periods"], by_key, has_made_up_offers(tables["days"]))
     if settings.congestion == "published":
         answer = f"Back-cast. {answer}"
     if len(parts) < wanted:

@@ -15,10 +15,14 @@ from core.sirs.case.build import Case
 from core.sirs.results.tables import Tables
 
 
+def has_made_up_offers(days: pd.DataFrame) -> bool:
+    return bool((days["offers_from"] == "default rule").any())
+
+
 def figures_of(tables: Tables, case: Case) -> list[Figure]:
     periods, days = tables["periods"], tables["days"]
     inertia = bool(case.machines["estimated"].any())
-    money = inertia or bool((days["offers_from"] == "default rule").any())
+    money = inertia or has_made_up_offers(days)
     paid, bought = days["sirs_payment_usd"].sum(), periods["sirs_awarded_mws"].sum()
     more_make_whole = (days["make_whole_usd"] - days["make_whole_without_sirs_usd"]).sum()
     energy_change = (periods["energy_price"] - periods["energy_price_without_sirs"]).mean()
@@ -95,7 +99,7 @@ def _against_published(periods: pd.DataFrame) -> list[Figure]:
     return figures
 
 
-def answer_of(periods: pd.DataFrame, figures: Mapping[str, Figure]) -> str:
+def answer_of(periods: pd.DataFrame, figures: Mapping[str, Figure], made_up_offers: bool = False) -> str:
     before = periods["inertia_without_sirs_mws"]
     start = periods["period_start"].iloc[int(before.argmin())]
     several_days = periods["period_start"].dt.tz_convert(ZONE).dt.date.nunique() > 1
@@ -123,5 +127,7 @@ def answer_of(periods: pd.DataFrame, figures: Mapping[str, Figure]) -> str:
         effect = f"SIRS adds {count(added, 'machine-hour')} and {figures['extra_cost_usd'].text} of cost"
     else:
         effect = "SIRS starts nothing"
+    if made_up_offers:
+        effect = f"On made-up inertia offers, {effect}"
     ending = f" Still short in {count(short, 'hour')}." if short else ""
     return f"{opening} {effect}, and pays {paid}.{ending}"

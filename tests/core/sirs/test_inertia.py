@@ -18,6 +18,12 @@ def test_the_range_reaches_the_figures_and_the_answer():
     assert "0 to 1 hours lack it" in result.answers["base"]
 
 
+def test_the_answer_says_when_its_money_rests_on_made_up_offers():
+    assert "On made-up inertia offers" in clear({"requirement_mws": 3500}, **COAL).answers["base"]
+    own = clear({"requirement_mws": 3500}, **COAL, offers="resource,quantity_mws,price|BASE,4000,0.1")
+    assert "pays" in own.answers["base"] and "made-up" not in own.answers["base"]
+
+
 def test_a_machine_with_no_hsl_is_rated_as_the_median_of_its_type():
     peers = [row for n, mw in enumerate((85, 170, 850)) for row in gen(f"GT{n}", "OUT", mw, kind="SCGT90")]
     result = clear(g=COAL["g"] + peers + gen("MILL", "ONOS", 0, kind="SCGT90"), b=COAL["b"])
