@@ -103,6 +103,20 @@ def test_periods_keep_their_length_when_the_spacing_changes():
     assert durations_h(times).tolist() == [1, 1, 1, *[0.5] * 7]
 
 
+@pytest.mark.parametrize(("halves", "quarters"), [(4, 20), (20, 8)])
+def test_half_hourly_and_quarter_hourly_files_keep_their_own_periods(halves, quarters):
+    def file(day, periods, step):
+        times = pd.date_range(day, periods=periods, freq=step).delete(2)
+        header = "DateTime,GMT Offset,NI Demand,IE Demand,NI Wind Availability,IE Wind Availability"
+        rows = "".join(f"{time},0,600,2400,500,2000,700,2400\n" for time in times)
+        return f"{header},NI Generation,IE Generation\n{rows}"
+
+    files = file("2017-02-13", quarters + 2, "15min"), file("2017-02-14", halves + 2, "30min")
+    periods = small.periods(small.opened(*files), mode="screen")
+    assert periods["duration_h"].tolist() == [0.25] * (quarters + 2) + [0.5] * (halves + 2)
+    assert np.flatnonzero(periods["filled"]).tolist() == [2, quarters + 4]
+
+
 def test_noise_depends_on_the_hour_and_the_seed_alone():
     hours = pd.date_range("2016-01-01", periods=9000, freq="h", tz="UTC")
     whole = example.noise(hours, 1, 0, 12)
