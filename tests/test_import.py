@@ -10,7 +10,7 @@ import inertia_desk
 import main
 from core.files.mapping import remembered
 from core.files.mapping.spec import TableMapping
-from core.files.sources import Source
+from core.files.sources import Source, walk
 from core.runs import registry
 from core.runs.importing import Importer, checked_mapping
 from tests.support import CASES
@@ -53,6 +53,19 @@ def test_a_remembered_mapping_needs_the_same_headings_and_is_never_silent(tmp_pa
     with pytest.raises(inertia_desk.InputError, match="not a file that the study reads"):
         inertia_desk.run("islanding", wider)
     assert "Not used: Feeder" in texts(inertia_desk.run("islanding", wider, mapping=MAPPING), "warning")
+
+
+def test_two_files_of_one_name_are_said_to_share_a_mapping(tmp_path):
+    for folder in ("a", "b"):
+        (tmp_path / folder).mkdir()
+        shutil.copy(SITE, tmp_path / folder)
+    importer = Importer(
+        registry.study("islanding").formats, [checked_mapping(Source.of_file(MAPPING))], False
+    )
+    for source in walk([tmp_path]):
+        importer.read(source)
+    assert [each.notice.kind for each in importer.imports] == ["note", "warning"]
+    assert "Another file of this name" in importer.imports[1].notice.text
 
 
 def test_of_two_mappings_with_the_same_headings_a_file_takes_its_own(tmp_path):

@@ -111,8 +111,15 @@ class Importer:
                     fitting += [(mapping, found)] if table_of(mapping) in self._formats else []
         return fitting
 
+    def _is_second_of_its_name(self, source: Source, mapping: TableMapping) -> bool:
+        """A mapping knows its file by name, so the last import of either holds for both."""
+        earlier = [each.document.source.file_name for each in self.imports if each.mapping == mapping]
+        return mapping.made_for == source.file_name and earlier.count(source.file_name) == 1
+
     def read(self, source: Source) -> list[Document]:
         chosen, doubt = self.choose(source)
+        if chosen and not doubt and self._is_second_of_its_name(source, chosen[0][0]):
+            doubt = "Another file of this name shares its mapping: if they differ, rename one and import it."
         documents = []
         for mapping, found in chosen:
             table = table_of(mapping)
