@@ -46,3 +46,24 @@ def test_a_response_or_a_list_of_its_pages_is_read(content, mw):
 def test_part_of_a_response_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def of_day(day, number, rows=3):
+    """Pages of two rows."""
+    data = [[day, hour, "QA", 10, 30, None, False] for hour in range(1, rows + 1)]
+    meta = {"totalRecords": rows, "totalPages": -(-rows // 2), "currentPage": number}
+    return page(1) | {"_meta": meta, "data": data[2 * number - 2 : 2 * number]}
+
+
+@pytest.mark.parametrize("rows", [3, 4])
+def test_each_query_in_a_list_must_be_whole(rows):
+    pages = [of_day(day, n, size) for day, size in (("2025-03-11", 3), ("2025-03-12", rows)) for n in (1, 2)]
+    assert len(read(json.dumps(pages)).data) == 3 + rows
+    for part in (pages[::2], pages[:3], pages[1:]):
+        with pytest.raises(InputError, match="rows that"):
+            read(json.dumps(part))
+
+
+def test_a_repeated_page_does_not_stand_for_a_short_last_one():
+    with pytest.raises(InputError, match="4 of the 5 rows"):
+        read(json.dumps([of_day("2025-03-11", number, 5) for number in (1, 1, 2)]))
