@@ -16,7 +16,7 @@ from core.base.progress import Progress
 from core.optimise.solver import Infeasible
 from core.sirs.case.build import Day
 from core.sirs.model.cost_curve import cost_curve
-from core.sirs.model.engine import Engine
+from core.sirs.model.engine import Beginning, Engine
 from core.sirs.model.handover import Handover, first_day, handover_of, starts_paid
 from core.sirs.model.market import Market, market_of
 from core.sirs.model.pricing import Outcome, dispatch
@@ -28,8 +28,6 @@ from core.sirs.results.accounts import with_accounts
 from core.sirs.settings import SirsSettings
 
 T = TypeVar("T")
-Beginning = tuple[Mapping[str, float], Mapping[str, int]]
-"""The arguments of `Engine.begin`."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +70,8 @@ def clear_day(
         return engine
 
     def curve_of(engine: Engine, beside: Progress) -> pd.DataFrame:
-        return _widening(engine, build, lambda each: cost_curve(each, needs, settings, beside))[1]
+        after_sirs = beginnings[1] if beginnings[1] != beginnings[0] else None
+        return _widening(engine, build, lambda each: cost_curve(each, needs, settings, beside, after_sirs))[1]
 
     relaxing = progress.part(0.05, 0.1)
     relaxing.report(0, "relaxing the commitment")

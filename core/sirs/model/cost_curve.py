@@ -10,7 +10,7 @@ import pandas as pd
 
 from core.base.arrays import Floats
 from core.base.progress import Progress
-from core.sirs.model.engine import Engine
+from core.sirs.model.engine import Beginning, Engine
 from core.sirs.model.pricing import rough_dispatch
 from core.sirs.results.accounts import online_mws
 from core.sirs.settings import SirsSettings
@@ -19,9 +19,16 @@ _COLUMNS = ["mean_requirement_mws", "extra_cost_usd", "most_short_mws"]
 
 
 def cost_curve(
-    engine: Engine, needs: pd.DataFrame, settings: SirsSettings, progress: Progress
+    engine: Engine,
+    needs: pd.DataFrame,
+    settings: SirsSettings,
+    progress: Progress,
+    after_sirs: Beginning | None = None,
 ) -> pd.DataFrame:
-    """The requirement's hourly shape, scaled from what is on line anyway up to all that is offered."""
+    """The requirement's hourly shape, scaled from what is on line anyway up to all that is offered.
+
+    `after_sirs` is how the day begins, if SIRS changed that on the day before.
+    """
     required = needs["requirement_mws"].to_numpy(float)
     arranged = (needs["self_arranged_mws"] + needs["unseen_mws"]).to_numpy(float)
     shape = required / required.mean() if required.any() else np.ones(len(required))
@@ -35,8 +42,11 @@ def cost_curve(
     knee = min((on_line_mws[asked] / shape[asked]).min(), 0.8 * top)
     levels = np.unique(np.linspace(knee, top, settings.cost_points))
     engine.open_surplus(energy_price)
-    rows = [(0.0, 0.0, 0.0)]
-    for level in progress.over(levels[levels > 0].tolist()):
+    rows, tried = [(0.0, 0.0, 0.0)], levels[levels > 0].tolist()
+    if after_sirs:
+        engine.begin(*after_sirs)
+        rows, tried = [], [0.0, *tried]
+    for level in progress.over(tried):
         engine.require(np.maximum(level * shape - arranged, 0))
         engine.solve(progress)
         engine.prices()

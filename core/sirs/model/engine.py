@@ -19,6 +19,9 @@ _NUDGE_MWS = 1e-3
 # Devex pricing: the exact edge weights cost more to set up than the many short solves gain by them.
 _OPTIONS = {"simplex_dual_edge_weight_strategy": 1}
 
+Beginning = tuple[Mapping[str, float], Mapping[str, int]]
+"""The arguments of `Engine.begin`."""
+
 
 class Engine:
     def __init__(self, model: Model) -> None:

@@ -122,12 +122,14 @@ def answer_of(periods: pd.DataFrame, figures: Mapping[str, Figure], made_up_offe
         )
     make_whole, short = figures["extra_make_whole_usd"], int(figures["hours_short"].value)
     if make_whole.value >= 1:
-        paid += f" plus {make_whole.text} make-whole"
+        paid += f" plus roughly {make_whole.text} make-whole"
     if added:
-        effect = f"SIRS adds {count(added, 'machine-hour')} and {figures['extra_cost_usd'].text} of cost"
+        cost = figures["extra_cost_usd"].text
+        effect = f"SIRS adds {about}{count(added, 'machine-hour')} and costs {cost} to provide"
     else:
         effect = "SIRS starts nothing"
     if made_up_offers:
         effect = f"On made-up inertia offers, {effect}"
-    ending = f" Still short in {count(short, 'hour')}." if short else ""
-    return f"{opening} {effect}, and pays {paid}.{ending}"
+    who = "Still short" if lacking else "SIRS offers fall short"
+    ending = f" {who} in {count(short, 'hour')}." if short else ""
+    return f"{opening} {effect}; buyers pay {paid}.{ending}"

@@ -43,6 +43,20 @@ def test_a_run_begun_for_sirs_is_finished_the_next_day_and_counted_against_sirs(
     assert column(result, "extra_dispatch_cost_usd") == [0, 1900, 1000, 1000, 1000, 0]
 
 
+def test_the_cost_curve_does_not_pay_again_for_yesterdays_start():
+    machines = base((24,)) + cycle((24,)) + base(day=NEXT) + cycle(day=NEXT)
+    bids = load(500, hours=[24]) + load(500, day=NEXT)
+    # All that the two can give, so that the relaxed commitment is whole.
+    whole_mws = clear({"requirement_mws": 9000}, g=machines, b=bids).tables["periods"]["online_inertia_mws"][
+        0
+    ]
+    result = clear({"requirement_mws": whole_mws, "cost_points": 2}, g=machines, b=bids)
+    first, second = column(result, "extra_cost_usd", "days")
+    curve = result.tables["cost_curve"].query("abs(mean_requirement_mws - @whole_mws) < 0.01")
+    assert first - second == approx(900)
+    assert curve["extra_cost_usd"].tolist() == approx([first, second], abs=0.1)
+
+
 @pytest.mark.parametrize(
     ("facts", "cost"), [({}, 900), ({"status": "ON"}, 0), ({"Awarded Quantity": 150}, 0)], ids=str
 )

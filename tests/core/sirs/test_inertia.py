@@ -21,7 +21,7 @@ def test_the_range_reaches_the_figures_and_the_answer():
 def test_the_answer_says_when_its_money_rests_on_made_up_offers():
     assert "On made-up inertia offers" in clear({"requirement_mws": 3500}, **COAL).answers["base"]
     own = clear({"requirement_mws": 3500}, **COAL, offers="resource,quantity_mws,price|BASE,4000,0.1")
-    assert "pays" in own.answers["base"] and "made-up" not in own.answers["base"]
+    assert "buyers pay" in own.answers["base"] and "made-up" not in own.answers["base"]
 
 
 def test_a_machine_with_no_hsl_is_rated_as_the_median_of_its_type():
