@@ -166,3 +166,12 @@ def test_the_note_names_the_sheets_that_were_joined(tmp_path):
         rows[1:].to_excel(book, sheet_name="Day", index=False)
     run = inertia_desk.run("islanding", tmp_path / "site.xlsx", mapping=MAPPING)
     assert "Sheets read: Night" in texts(run, "note") and run.periods["stage"].nunique() == 2
+
+
+def test_a_number_split_by_a_comma_is_refused_in_an_imported_table(tmp_path):
+    rows = [f"{row}," for row in SITE.read_text().splitlines()]
+    rows[0] += "Comment"
+    rows[2] = rows[2].replace(".", ",", 1) + ","
+    (tmp_path / "site.csv").write_text("\n".join(rows) + "\n")
+    with pytest.raises(inertia_desk.InputError, match=r"line 3.*split by a comma"):
+        inertia_desk.run("islanding", tmp_path / "site.csv", mapping=MAPPING)

@@ -103,7 +103,10 @@ class Grid:
         separator: str = "",
         sheet: str = "",
         units: Sequence[str] = (),
+        overlong: Sequence[int] = (),
     ) -> None:
+        self.overlong = overlong
+        """The lines of a comma-separated file that have empty cells beyond its headings."""
         self.units = [*units, *[""] * (len(header) - len(units))]
         """By column, from a row of units under the header."""
         self.source = source
@@ -158,7 +161,8 @@ class Grid:
         cells += [("",) * len(kept)] * (width - len(cells))
         columns = [pd.Series(column, dtype="str").str.strip() for column in cells]
         numbers = np.array([lines[i] for i in kept], dtype=np.int64)
-        return Grid(source, header[:width], columns, numbers, sheet.separator, sheet.name, units)
+        overlong = [lines[i] for i in kept if len(rows[i]) > len(header)] if sheet.separator == "," else []
+        return Grid(source, header[:width], columns, numbers, sheet.separator, sheet.name, units, overlong)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -173,9 +177,35 @@ class Grid:
     def where(self, keep: ArrayLike) -> Grid:
         mask = np.asarray(keep, dtype=bool)
         columns = [column[mask].reset_index(drop=True) for column in self._columns]
-        return Grid(
-            self.source, self.header, columns, self.lines[mask], self._separator, self.sheet, self.units
-        )
+        layout = self._separator, self.sheet, self.units, self.overlong
+        return Grid(self.source, self.header, columns, self.lines[mask], *layout)
+
+    def refuse_split_numbers(self, headings: Iterable[Heading]) -> None:
+        """A comma in one of these numbers moves the row's later cells along, unseen if its last is empty."""
+        if self._separator != ",":
+            return
+        overlong = np.isin(self.lines, self.overlong)
+        for heading in headings:
+            if (index := self._index(heading)) is None or index + 1 == len(self._columns):
+                continue
+            whole, rest = self._columns[index : index + 2]
+            if not (overlong.any() or rest.str.startswith("00").any()):
+                continue
+            round_thousands = whole.str.fullmatch(r"[-+]?[1-9]\d{0,2}") & (rest == "000")
+            self.refuse(
+                round_thousands, heading, "and the '000' after it look like a number split by a comma"
+            )
+            split = overlong & whole.str.fullmatch(r"[-+]?\d+") & rest.str.fullmatch(r"\d+(\.\d+)?")
+            # A separator at the end of every row may be only a habit of whatever wrote the file.
+            if split.any() and overlong.all():
+                self.source.note(
+                    "has more cells than headings in every row: check that no number has a comma."
+                )
+            elif split.any():
+                cause = (
+                    "the row has more cells than headings. Is a number split by a comma, or a comma spare?"
+                )
+                raise self.error(int(np.argmax(split)), cause)
 
     def error(self, position: int, cause: str) -> InputError:
         return InputError(cause, self.source.name, self.lines[position])

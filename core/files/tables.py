@@ -124,6 +124,7 @@ class OwnTable(Format):
         for column in self.columns:
             if labels.count(label(column.name)) > 1:
                 raise InputError(f"the column '{column.name}' appears twice.", source.name, 1)
+        grid.refuse_split_numbers(c.heading for c in self.columns if c.kind in ("number", "fraction"))
         table = pd.DataFrame({column.name: _cells(grid, column) for column in self.columns})
         table["file"], table["line"] = source.name, grid.lines
         self.check_unique(table)

@@ -198,6 +198,7 @@ def _numbers(
             grid.source.note(cause)
     percent = {"%": 1.0, "fraction": 0.01}.get(unit)
     required = _filled(column) and not blanks
+    grid.refuse_split_numbers(how.sources)
     values = [grid.numbers(heading, required, percent=percent) for heading in how.sources]
     # A workbook shows 40% and holds 0.4.
     if unit == "%" and 0 < np.nan_to_num(np.abs(values)).max(initial=0) <= 1:

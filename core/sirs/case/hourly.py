@@ -39,7 +39,9 @@ class Calendar:
 def timed(table: pd.DataFrame, keys: Sequence[str] | None, calendars: Sequence[Calendar]) -> pd.DataFrame:
     """Add `he` (0: every hour), `repeated` and `date`. With `keys`, rows may not repeat one another."""
     hours, marked = hours_ending(table)
-    table = table.assign(he=hours, repeated=marked, date=pd.Series(delivery_dates(table), dtype=object))
+    # One day's rows may not show whether day or month comes first, where the whole table did.
+    dates = table["date"] if "date" in table else pd.Series(delivery_dates(table), dtype=object)
+    table = table.assign(he=hours, repeated=marked, date=dates)
     long_days = [calendar.date for calendar in calendars if calendar.length == 25]
     for_long_day = table["date"].isin(long_days) | (table["date"].isna() & bool(long_days))
     in_use = table["date"].isna() | table["date"].isin([calendar.date for calendar in calendars])

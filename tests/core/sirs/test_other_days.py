@@ -35,3 +35,21 @@ def test_a_stray_separator_before_the_date_fails_the_day_that_it_pushed_aside():
     assert [(f"{date}", error.line) for date, error in reading.failures.items()] == [("2025-03-12", 3)]
     with pytest.raises(InputError, match=r"line 3.*5 cells"):
         OFFERS.read(Source.of_text("offers.csv", text.format("45728")))
+
+
+def test_other_days_settle_whether_the_month_comes_first():
+    plan = "delivery_date,hour_ending,requirement_mws|03/11/2025,1,100|03/13/2025,1,200"
+    assert case_of(**MARKET, plan=plan).days[0].plan["requirement_mws"].tolist() == [100]
+
+
+@pytest.mark.parametrize("rows", ["A,1500,0.1,|B,1500,0,3,", "A,1500,0.1|B,2,000,3", "B,2,000,3,"])
+def test_a_number_split_by_a_comma_is_refused_though_its_row_ends_in_a_blank(rows):
+    text = f"resource,quantity_mws,price,hour_ending|{rows}".replace("|", "\n")
+    with pytest.raises(InputError, match=f"line {2 + rows.count('|')}.*split by a comma"):
+        OFFERS.read(Source.of_text("offers.csv", text + "\n"))
+
+
+def test_a_comma_at_the_end_of_every_row_is_read_with_a_warning():
+    source = Source.of_text("offers.csv", "resource,quantity_mws,price\nA,1500,2,\nB,900,3,\n")
+    assert OFFERS.read(source).data["price"].tolist() == [2, 3]
+    assert "no number has a comma" in source.problems[0]
