@@ -140,7 +140,7 @@ class CountertradeSettings(Settings):
         "auto",
         "Flows in SNSP",
         "Count the links' net flow, as EirGrid does, or each link's import or export, as the paper does. "
-        "Auto: net, except under the paper's rules or for a schedule of 2016 or earlier.",
+        "Auto: net, except under the paper's rules or for your own schedule on a system of 2016 or earlier.",
         group=LINKS,
         tag="{}",
     )

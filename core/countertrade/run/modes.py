@@ -13,16 +13,30 @@ from core.countertrade.settings import CountertradeSettings
 from core.frame.result import Notice, Result, each_scenario, merge
 from core.frame.scenarios import Scenario
 from core.grid.ireland import FIRST_RELEASE
+from core.grid.ireland.system import AUTO
 
 _PAPER_YEAR = 2016
 
 
-def _with_snsp_flows(case: Case, settings: CountertradeSettings) -> CountertradeSettings:
+def _of_papers_time(case: Case, settings: CountertradeSettings) -> bool:
+    """An own schedule, on a system of the paper's year or before. EirGrid's rows have no file."""
+    year = case.irish.index.max().year if settings.system == AUTO else int(settings.system[:4])
+    return year <= _PAPER_YEAR and bool(case.irish["file"].notna().all())
+
+
+def _with_snsp_flows(
+    case: Case, settings: CountertradeSettings, notices: list[Notice]
+) -> CountertradeSettings:
     """EirGrid's SNSP nets one link's export against another's import. The paper's does not."""
     if settings.snsp_flows != "auto":
         return settings
-    of_its_time = case.irish.index.max().year <= _PAPER_YEAR and not case.irish["is_recorded"].any()
-    as_paper = of_its_time or settings.rule_set == "paper" or settings.system == FIRST_RELEASE
+    as_paper = settings.rule_set == "paper" or settings.system == FIRST_RELEASE
+    if not as_paper and (as_paper := _of_papers_time(case, settings)):
+        text = (
+            f"On a system of {_PAPER_YEAR} or earlier, SNSP counts each link's import or export apart, as "
+            "the paper does. Set snsp_flows=net for EirGrid's formula."
+        )
+        notices.append(Notice("assumption", text))
     return settings.model_copy(update={"snsp_flows": "each_link" if as_paper else "net"})
 
 
@@ -30,7 +44,8 @@ def run(case: Case, scenarios: Sequence[Scenario[CountertradeSettings]], progres
     """`full` scenarios run together, so that they can share workers and ex-ante schedules."""
     if case.benchmarks:
         return each_scenario(pglib.solve)(case.benchmarks, scenarios, progress)
-    scenarios = [replace(s, settings=_with_snsp_flows(case, s.settings)) for s in scenarios]
+    assumed: list[Notice] = []
+    scenarios = [replace(s, settings=_with_snsp_flows(case, s.settings, assumed)) for s in scenarios]
     chained = [
         s for s in scenarios if s.settings.mode == "full" or (s.settings.mode == "auto" and case.own_system)
     ]
@@ -53,4 +68,4 @@ def run(case: Case, scenarios: Sequence[Scenario[CountertradeSettings]], progres
     if not parts:
         failures = [notice.text for notice in notices if notice.kind == "failure"]
         raise SolveError(f"No day finished. {failures[0]}") if failures else Cancelled
-    return merged(parts).with_notices(notices)
+    return merged(parts).with_notices([*notices, *assumed])

@@ -58,6 +58,20 @@ def test_todays_snsp_counts_the_net_flow_as_eirgrid_does(values, wind_mw, tmp_pa
     assert not run.result.notices_of("failure")
 
 
+@pytest.mark.parametrize(
+    ("output_mw", "system", "wind_mw"), [("", "auto", 2900), (2800, "auto", 2900), ("", "2026-01-01", 3000)]
+)
+def test_the_snsp_formula_goes_by_the_systems_date_and_is_named(output_mw, system, wind_mw, tmp_path):
+    (tmp_path / "schedule.csv").write_text(
+        "period_start,demand_mw,wind_available_mw,moyle_mw,ewic_mw,wind_output_mw\n"
+        f"2016-02-01T00:00Z,4000,3500,-400,400,{output_mw}\n2016-02-01T01:00Z,4000,3500,-400,400,\n"
+    )
+    values = {"snsp_limit": 0.75, "must_run_mw": 0, "counter_trading": False, "system": system}
+    result = run_study("countertrade", tmp_path, **values).result
+    assert result.tables["periods"]["wind_mw"].tolist() == [wind_mw] * 2
+    assert any("snsp_flows=net" in notice.text for notice in result.notices) == (wind_mw == 2900)
+
+
 def test_a_full_link_is_blamed_for_what_the_unused_allowance_would_have_saved():
     row = one(4000, 3000, -430, -400, must_run_mw=0)
     assert (row["countertrade_mw"], row["wind_mw"]) == (100, 0.5 * 4930)
