@@ -13,7 +13,6 @@ from core.countertrade.case.gaps import bridge, bridged, no_overlap
 from core.files.eirgrid.dashboard import LINK_FIELDS
 from core.files.eirgrid.system_data import links_in
 from core.files.format import Document
-from core.files.timeseries import usual_step
 from core.frame.result import Notice
 
 NEEDED = ["demand_mw", "wind_available_mw"]
@@ -89,21 +88,8 @@ def system_data(documents: Sequence[Document], notices: list[Notice]) -> pd.Data
     )
     if frame[NEEDED].dropna().empty:
         raise InputError("has no row with both demand and wind.", documents[0].name, 1)
-    frame = _bridged_by_file(frame.dropna(axis=1, how="all"), documents)
-    return frame.assign(snsp_published=table["snsp"], is_recorded=1.0)
-
-
-def _bridged_by_file(frame: pd.DataFrame, documents: Sequence[Document]) -> pd.DataFrame:
-    """A half-hourly file beside a quarter-hourly one has no gaps, and keeps its own periods."""
-    starts = [pd.DatetimeIndex(document.data["period_start"]) for document in documents]
-    steps = [pd.Series(usual_step(times), times) for times in starts if len(times) > 1]
-    if len({step.iloc[0] for step in steps}) < 2:
-        return bridged(frame, NEEDED, usual_step(pd.DatetimeIndex(frame.index)))
-    step = pd.concat(steps).groupby(level=0).min()
-    whole = bridged(frame, NEEDED, step.min())
-    last = pd.DataFrame({"start": step.index, "step": step}).reindex(whole.index, method="ffill")
-    inside = (whole.index.to_series() - last["start"]) % last["step"] > pd.Timedelta(0)
-    return whole[~(inside & whole["filled"])]
+    frame = bridged(frame.dropna(axis=1, how="all"), NEEDED)
+    return frame.assign(snsp_published=table["snsp"], is_recorded=1.0, is_net_from_balance=1.0)
 
 
 def dashboard(documents: Sequence[Document], notices: list[Notice]) -> pd.DataFrame:

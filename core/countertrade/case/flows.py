@@ -109,6 +109,7 @@ def _with_british(series: pd.DataFrame, case: Case, notices: list[Notice]) -> pd
     flows = series[[f"{link}_mw" for link in case.flow_links]].combine_first(british)
     # As with EirGrid's own flows, storage takes what generation and imports leave over demand.
     pumping = (flows.sum(axis=1) - series["net_import_mw"]).clip(lower=0)
+    pumping = pumping.where(series["is_net_from_balance"] > 0)
     return series.assign(
         **{name: series[name].fillna(british[name]) for name in names},
         pumping_mw=series["pumping_mw"].mask(taken.any(axis=1) & pumping.notna(), pumping),

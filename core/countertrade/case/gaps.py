@@ -17,25 +17,37 @@ from core.frame.result import Notice
 
 HOUR = pd.Timedelta(hours=1)
 LONGEST_FILL = 2 * HOUR
+_STEADY_PERIODS = 4
 
 
-def bridge(series: pd.Series, step: pd.Timedelta | None = None) -> pd.Series:
+def steps_along(times: pd.DatetimeIndex) -> pd.Series:
+    """The spacing in force at each time. A half-hourly stretch among quarter-hours has no gaps."""
+    ahead = times.to_series().diff().shift(-1)
+    repeats = ahead.groupby((ahead != ahead.shift()).cumsum()).transform("size")
+    steady = ahead.where((repeats >= _STEADY_PERIODS) & (ahead <= HOUR))
+    return steady.ffill().bfill().fillna(usual_step(times))
+
+
+def bridge(series: pd.Series, step: pd.Timedelta | pd.Series | None = None) -> pd.Series:
     """The series without blanks, and with gaps of up to two hours filled along a straight line."""
     known = series.dropna()
     times = pd.DatetimeIndex(known.index)
-    step = step or usual_step(times)
+    if len(times) < 2:
+        return known
+    steps = pd.TimedeltaIndex(pd.Series(steps_along(times) if step is None else step, times))[:-1]
     spacing = times[1:] - times[:-1]
-    short = np.flatnonzero((spacing >= 2 * step) & (spacing <= LONGEST_FILL + step))
+    short = np.flatnonzero((spacing >= 2 * steps) & (spacing <= steps + LONGEST_FILL))
     if not len(short):
         return known
-    added = [times[i] + k * step for i in short.tolist() for k in range(1, spacing[i] // step)]
+    added = [times[i] + k * steps[i] for i in short.tolist() for k in range(1, spacing[i] // steps[i])]
     whole = times.union(pd.DatetimeIndex(added).as_unit(times.unit))
     return known.reindex(whole).interpolate("time")
 
 
 def bridged(frame: pd.DataFrame, needed: list[str], step: pd.Timedelta | None = None) -> pd.DataFrame:
     """Every column bridged, in the rows that then have all of `needed`. `filled` marks the rows made up."""
-    whole = pd.DataFrame({name: bridge(frame[name], step) for name in frame.columns if name != "filled"})
+    steps = step or steps_along(pd.DatetimeIndex(frame.index))
+    whole = pd.DataFrame({name: bridge(frame[name], steps) for name in frame.columns if name != "filled"})
     whole = whole.dropna(subset=needed).sort_index()
     given = frame.dropna(subset=needed)
     given = given[~given["filled"]] if "filled" in given else given

@@ -31,8 +31,9 @@ from core.files.timeseries import usual_step
 from core.frame.inputs import Inputs
 from core.frame.result import Notice
 
-# 1 or 0: the flows are what happened, and the wind is output after dispatch-down.
-_FLAGS = ["is_recorded", "is_output_only"]
+# 1 or 0: the flows are what happened; the wind is output after dispatch-down; the net import is demand less
+# generation, and not a meter's.
+_FLAGS = ["is_recorded", "is_output_only", "is_net_from_balance"]
 COLUMNS = [
     *(column.name for column in SCHEDULE.columns[1:]),
     *("net_import_mw", "wind_recorded_mw", "snsp_published", "ni_solar_available_mw", "pumping_mw"),

@@ -103,18 +103,32 @@ def test_periods_keep_their_length_when_the_spacing_changes():
     assert durations_h(times).tolist() == [1, 1, 1, *[0.5] * 7]
 
 
-@pytest.mark.parametrize(("halves", "quarters"), [(4, 20), (20, 8)])
-def test_half_hourly_and_quarter_hourly_files_keep_their_own_periods(halves, quarters):
-    def file(day, periods, step):
-        times = pd.date_range(day, periods=periods, freq=step).delete(2)
-        header = "DateTime,GMT Offset,NI Demand,IE Demand,NI Wind Availability,IE Wind Availability"
-        rows = "".join(f"{time},0,600,2400,500,2000,700,2400\n" for time in times)
-        return f"{header},NI Generation,IE Generation\n{rows}"
+def system_data(times):
+    header = "DateTime,GMT Offset,NI Demand,IE Demand,NI Wind Availability,IE Wind Availability"
+    rows = "".join(f"{time},0,600,2400,500,2000,700,2400\n" for time in times)
+    return f"{header},NI Generation,IE Generation\n{rows}"
 
-    files = file("2017-02-13", quarters + 2, "15min"), file("2017-02-14", halves + 2, "30min")
-    periods = small.periods(small.opened(*files), mode="screen")
-    assert periods["duration_h"].tolist() == [0.25] * (quarters + 2) + [0.5] * (halves + 2)
-    assert np.flatnonzero(periods["filled"]).tolist() == [2, quarters + 4]
+
+def island_at(times):
+    fields = ("SYSTEM_DEMAND", "WIND_ACTUAL", "INTER_NET")
+    return "".join(f"{time:%d-%b-%Y %H:%M:%S},{field},ALL,900\n" for field in fields for time in times)
+
+
+@pytest.mark.parametrize("written", [system_data, island_at])
+@pytest.mark.parametrize("one_file", [False, True])
+@pytest.mark.parametrize(("quarters", "halves"), [(40, 16), (16, 40)])
+def test_half_hours_and_quarter_hours_keep_their_own_periods(written, one_file, quarters, halves):
+    first = pd.date_range("2017-02-13", periods=quarters, freq="15min").delete(6)
+    second = pd.date_range("2017-02-14", periods=halves, freq="30min").delete([6, 7, 8, 9])
+    files = [first.append(second)] if one_file else [first, second]
+    periods = small.periods(small.opened(*map(written, files)), mode="screen")
+    assert periods["duration_h"].tolist() == [0.25] * quarters + [0.5] * halves
+    assert np.flatnonzero(periods["filled"]).tolist() == [6, *range(quarters + 6, quarters + 10)]
+
+
+def test_two_meters_of_the_links_make_no_pumping():
+    files = small.opened(*island(), dashboard("INTER_NET", "ALL", 100), neso("01-Feb-16"))
+    assert "pumping_mw" not in small.periods(files, mode="screen")
 
 
 def test_noise_depends_on_the_hour_and_the_seed_alone():
