@@ -189,9 +189,10 @@ class Grid:
             if (index := self._index(heading)) is None or index + 1 == len(self._columns):
                 continue
             whole, rest = self._columns[index : index + 2]
-            if not (overlong.any() or rest.str.startswith("00").any()):
+            zeros = rest == "000"
+            if not (overlong.any() or zeros.any()):
                 continue
-            round_thousands = whole.str.fullmatch(r"[-+]?[1-9]\d{0,2}") & (rest == "000")
+            round_thousands = whole.str.fullmatch(r"[-+]?[1-9]\d{0,2}") & zeros
             self.refuse(
                 round_thousands, heading, "and the '000' after it look like a number split by a comma"
             )

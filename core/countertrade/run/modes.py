@@ -12,8 +12,7 @@ from core.countertrade.run import full, pglib, screen
 from core.countertrade.settings import CountertradeSettings
 from core.frame.result import Notice, Result, each_scenario, merge
 from core.frame.scenarios import Scenario
-from core.grid.ireland import FIRST_RELEASE
-from core.grid.ireland.system import AUTO
+from core.grid.ireland import AUTO, FIRST_RELEASE
 
 _PAPER_YEAR = 2016
 
@@ -31,7 +30,8 @@ def _with_snsp_flows(
     if settings.snsp_flows != "auto":
         return settings
     as_paper = settings.rule_set == "paper" or settings.system == FIRST_RELEASE
-    if not as_paper and (as_paper := _of_papers_time(case, settings)):
+    if not as_paper and _of_papers_time(case, settings):
+        as_paper = True
         text = (
             f"On a system of {_PAPER_YEAR} or earlier, SNSP counts each link's import or export apart, as "
             "the paper does. Set snsp_flows=net for EirGrid's formula."

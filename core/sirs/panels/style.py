@@ -14,6 +14,7 @@ from core.frame.palette import FUELS
 from core.frame.study import View
 from core.sirs.case.build import Case
 from core.sirs.case.machines import OUTSIDE
+from core.sirs.results.answer import has_made_up_offers
 from core.sirs.settings import SirsSettings
 
 SirsView = View[Case, SirsSettings]
@@ -77,7 +78,7 @@ def estimate_note(view: SirsView) -> str:
 
 
 def offers_note(view: SirsView) -> str:
-    return "SIRS offers are made up." if (view.table("days")["offers_from"] == "default rule").any() else ""
+    return "SIRS offers are made up." if has_made_up_offers(view.table("days")) else ""
 
 
 def congestion_note(view: SirsView) -> str:
